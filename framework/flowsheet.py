@@ -336,8 +336,12 @@ class Flowsheet(InputValues):
         highest = int(bounds[1] or field.highest)
         state = self._built, self._displaced, self._optimum
         optima: dict[int, Neighbour] = {}
+        # A count that fails for lack of time may well have a solution, and a better one.
+        cut_short: list[SolveError] = []
 
         def trial(number: int) -> tuple[float, Any]:
+            if cut_short:
+                raise cut_short[0]
             self._built = None
             nearest = optima[min(optima, key=lambda other: abs(other - number))] if optima else None
             try:
@@ -345,9 +349,21 @@ class Flowsheet(InputValues):
                 optima[number] = Neighbour(self._simulation().fs, result.design)
                 score = goal.sense * result.metrics[result.objective or ""]
                 return score, (result, (self._built, self._displaced, self._optimum))
+            except SolveError as error:
+                if time.monotonic() > settings.deadline:
+                    cut_short.append(error)
+                raise
             finally:
                 self._built, self._displaced, self._optimum = state
 
-        result, found = best_count(trial, self._values[count] or lowest, lowest, highest)
+        unfinished = f"The time limit ended the search over {count}"
+        try:
+            result, found = best_count(trial, self._values[count] or lowest, lowest, highest)
+        except SolveError:
+            if cut_short:
+                raise SolveError(f"{unfinished} before it had found a design. Allow more time.") from None
+            raise
+        if cut_short:
+            result.warnings.append(f"{unfinished}, so another number may be better. Allow more time.")
         self._built, self._displaced, self._optimum = found
         return result

@@ -39,6 +39,8 @@ from .starting.neighbour import Neighbour
 
 _LAST_TRY = 100
 _ROUGH_STEPS = 40
+# Designs across the ranges. A plant that has no solution pays for all of them, at each count.
+_MOST_GUESSES = 32
 # The logarithm of the ratio at which a plant is far from its target.
 _FAR = 0.25
 # Once the search for the optimum has failed too, this narrower miss shows a target to be out of reach.
@@ -216,20 +218,30 @@ class DesignProblem:
         ranges = self.decisions.items()
         own = simulation.inputs.read()
         refusal = None
-        for design in itertools.chain(proposals, () if briefly else spread_over(self.decisions)):
+        guesses = [] if briefly else list(itertools.islice(spread_over(self.decisions), _MOST_GUESSES))
+        for design in itertools.chain(proposals, guesses):
             try:
                 with simulation.undone_on_failure():
                     simulation.inputs.write(
                         {n: min(max(design.get(n, own[n]), low), high) for n, (low, high) in ranges}
                     )
                     # Only the first design's refusal is reported, so the others need no reason.
-                    simulation.solve(deadline, briefly=briefly or refusal is not None)
+                    simulation.solve(
+                        deadline,
+                        briefly=briefly or refusal is not None,
+                        hastily=refusal is not None and design in guesses,
+                    )
                 self._size_roughly(deadline)
                 return
             except SpecificationError:
                 raise
             except SolveError as error:
                 refusal = refusal or error
+            if time.monotonic() > deadline:
+                raise SolveError(
+                    f"The time limit was reached before a design was found to start from. "
+                    f"The first that was tried has no solution. {refusal}"
+                )
         raise refusal or SolveError("There is no design to start from.")
 
     def solve_from(self, neighbour: Neighbour, settings: Settings) -> Optimum | None:

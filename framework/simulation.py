@@ -178,7 +178,7 @@ class Simulation:
             self._is_solved, self._is_estimated = state
             raise
 
-    def solve(self, deadline: float, tee: bool = False, briefly: bool = False) -> None:
+    def solve(self, deadline: float, tee: bool = False, briefly: bool = False, hastily: bool = False) -> None:
         """Solve the square problem, or raise `SolveError`.
 
         Parameters
@@ -189,6 +189,8 @@ class Simulation:
             Whether to print IPOPT's log, if it is needed.
         briefly
             Whether to give up, with no reason, where the starting values do not lead to a solution.
+        hastily
+            Whether to seek starting values only by the first, quick estimates.
         """
         self._flowsheet.check(self.inputs.numbers())
         report_progress("Compiling")
@@ -197,7 +199,7 @@ class Simulation:
         program = Program.of(self.model)
         with PauseGC():
             self.check(program.problem())
-            problem = self._start.find(program.problem(), deadline)
+            problem = self._start.find(program.problem(), deadline, hastily)
         self._is_estimated = True
         if not briefly:
             solve_square(

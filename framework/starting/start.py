@@ -51,7 +51,7 @@ class Start:
         """Give every free variable of the model its starting value. The model need not be square."""
         self._estimator.run()
 
-    def find(self, problem: Problem, deadline: float) -> Problem:
+    def find(self, problem: Problem, deadline: float, hastily: bool = False) -> Problem:
         """Return a square problem at its solution, if the estimates lead there, or else at the estimates.
 
         Parameters
@@ -60,6 +60,8 @@ class Start:
             The plant's problem. Its free values do not matter.
         deadline
             The `time.monotonic` at which to give up.
+        hastily
+            Whether to give up after the first estimates, as one of many designs may.
         """
         if not problem.free.size:
             return problem
@@ -75,7 +77,7 @@ class Start:
             else:
                 solution = self._solved(problem, self._time, deadline)
             # More passes help only the first time, which is little of a long day.
-            if solution is not None or (len(self._time) > 1 and not is_rated):
+            if solution is not None or hastily or (len(self._time) > 1 and not is_rated):
                 break
         if solution is not None and is_rated:
             problem.store(repeated_over_time(problem, solution, self._time))

@@ -7,7 +7,7 @@ from unittest import mock
 import pyomo.environ as pyo
 import pytest
 
-from desalflow.flowsheets import load
+from desalflow.flowsheets import Flowsheet, load
 from desalflow.framework import simulation
 from desalflow.framework.counts import best_count
 from desalflow.framework.starting.neighbour import Neighbour
@@ -76,3 +76,37 @@ def test_arcs_are_expanded_as_pyomo_expands_them(monkeypatch):
     ours = equations()
     monkeypatch.setattr(simulation, "expand_arcs", pyo.TransformationFactory("network.expand_arcs").apply_to)
     assert ours and ours == equations()
+
+
+@pytest.fixture
+def time_ends(monkeypatch):
+    """Make the clock pass every deadline as the nth optimisation begins, and list the counts tried."""
+
+    def after(trials):
+        tried = []
+        optimise, clock = Flowsheet._optimise, time.monotonic
+
+        def counted(plant, goal, settings, counts):
+            tried.append(counts["effects"])
+            return optimise(plant, goal, settings, counts)
+
+        monkeypatch.setattr(Flowsheet, "_optimise", counted)
+        monkeypatch.setattr(time, "monotonic", lambda: clock() + 1e6 * (len(tried) > trials))
+        return tried
+
+    return after
+
+
+def test_a_search_that_runs_out_of_time_does_not_pass_for_the_optimum(time_ends):
+    tried = time_ends(1)
+    result = load("med").optimize()
+    assert len(tried) == 2 and result.design["effects"] == tried[0]
+    assert any("time limit ended the search over effects" in warning for warning in result.warnings)
+
+
+def test_a_search_that_runs_out_of_time_does_not_pass_for_a_refusal(time_ends):
+    """The first count has no driving force, but a lower one has."""
+    tried = time_ends(0)
+    with pytest.raises(SolveError, match="time limit ended the search over effects") as caught:
+        load("med", steam_temperature=50).assume(effects=20).optimize()
+    assert tried == [20] and "driving force" not in str(caught.value)
