@@ -11,9 +11,8 @@ from ..inputs import Number
 from ..properties.constants import WATER_DENSITY
 from ..properties.salinity import Salinity
 from ..sections import LSRROCascade
-from ..sections.ro.lsrro import DECISIONS, usual_stages
+from ..sections.ro.lsrro import DECISIONS, easy_stages, require_rising_salinity, usual_stages
 from ..sections.site.basis import with_cost_basis
-from ..solver import SolveError
 from .one_process import CHEMICAL_DECISIONS, account_process, add_treated_feed, chemical_inputs
 
 
@@ -47,14 +46,16 @@ class LSRRO(Flowsheet):
         is_rated = any(name.endswith("_area") for name in self.given)
         return {name: ends for name, ends in self.DECISIONS.items() if not (is_rated and name == "stages")}
 
+    def reference_inputs(self, x: SimpleNamespace) -> Mapping[str, float]:
+        """Keep an analysed water at its own strength, since the default may be 50 times that."""
+        if (water := self.inputs["water"]) is None:
+            return {}
+        return {"feed_salinity": water.salinity, **easy_stages(water.salinity)}
+
     def check(self, x: SimpleNamespace) -> None:
         """Refuse a recovery whose brine would be past saturation, or weaker than the first stage's."""
         require_unsaturated(x, x.recovery)
-        final = x.feed_salinity / (1 - x.recovery)
-        if x.stages > 1 and x.stage_2_area is None and x.stage_1_brine_salinity >= final:
-            raise SolveError(
-                f"The final brine has {1000 * final:.4g} g/kg, so stage_1_brine_salinity must be below that."
-            )
+        require_rising_salinity(x, x.feed_salinity)
 
     def build(self, fs: PlantBlock, x: ModelInputs) -> None:
         """Place the stages behind their pretreatment."""

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from types import SimpleNamespace
 from typing import Any
 
+from ...framework import ModelInputs
 from ...inputs.fields import Field, canonical
 from ...sections.site.source import source_of
 from .step import PLACES, Step
@@ -88,7 +89,7 @@ class TrainName(Field):
 
 
 def why_not(steps: Sequence[Step], inputs: Mapping[str, Any]) -> str | None:
-    """Return the declared range or need that rules a train out, or None if there is none.
+    """Return the declared range or need that rules a train out of a selection, or None if there is none.
 
     Parameters
     ----------
@@ -97,19 +98,59 @@ def why_not(steps: Sequence[Step], inputs: Mapping[str, Any]) -> str | None:
     inputs
         Its inputs, in their documented units.
     """
-    processes = [step for step in steps if step.makes_product]
+    return (
+        unusual_feed(steps, inputs)
+        or unmet_need(steps, SimpleNamespace(**inputs))
+        or too_cold_heat(steps, inputs)
+        or _too_strong_brine(steps, inputs)
+    )
+
+
+def unusual_feed(steps: Sequence[Step], inputs: Mapping[str, Any]) -> str | None:
+    """Say so if the feed is outside the first process's range. The parameters are those of `why_not`."""
+    first = next(step for step in steps if step.makes_product)
     salinity = inputs["feed_salinity"]
-    lowest, highest = processes[0].feed_salinity
-    if not lowest <= salinity <= highest:
-        first = processes[0].name
-        return f"The feed has {salinity:.4g} g/kg, and {first} is for {lowest:g} to {highest:g} g/kg."
-    if inputs["disposal"] == "none" and processes[-1].makes_brine:
-        return f"No liquid may leave, and {processes[-1].name} leaves a brine."
-    if processes[0] is not steps[0] and inputs["water"] is None:
+    lowest, highest = first.feed_salinity
+    if lowest <= salinity <= highest:
+        return None
+    return f"The feed has {salinity:.4g} g/kg, and {first.name} is for {lowest:g} to {highest:g} g/kg."
+
+
+def unmet_need(steps: Sequence[Step], x: ModelInputs | SimpleNamespace) -> str | None:
+    """Say so if a train cannot be joined to its site.
+
+    Parameters
+    ----------
+    steps
+        The train's steps.
+    x
+        Its inputs. Only the choices among them are read.
+    """
+    if x.disposal == "none" and steps[-1].makes_brine:
+        return f"No liquid may leave, and {steps[-1].name} leaves a brine."
+    if not steps[0].makes_product and x.water is None:
         return f"{steps[0].name} needs an analysis of the water, which the input water gives."
     for step in steps:
-        if reason := _lacking(step, inputs):
-            return reason
+        if step.needs_cooling_water and (source := source_of(x)) not in _OPEN_WATERS:
+            return f"{step.name} needs a sea or a river to cool it, and the source is {source}."
+    return None
+
+
+def too_cold_heat(steps: Sequence[Step], inputs: Mapping[str, Any]) -> str | None:
+    """Say so if a step needs hotter heat than the site has. The parameters are those of `why_not`."""
+    available = inputs["heat_temperature"]
+    for step in steps:
+        needed = step.least_heat_temperature
+        if needed is not None and available is not None and available < needed:
+            return (
+                f"{step.name} needs heat at {needed:g} °C or more, and heat_temperature is {available:g} °C."
+            )
+    return None
+
+
+def _too_strong_brine(steps: Sequence[Step], inputs: Mapping[str, Any]) -> str | None:
+    salinity = inputs["feed_salinity"]
+    for step in steps:
         if step.has_recovery:
             salinity /= 1 - step.recoveries[0]
             if salinity > (strongest := inputs[f"{step.prefix}max_brine_salinity"]):
@@ -117,15 +158,4 @@ def why_not(steps: Sequence[Step], inputs: Mapping[str, Any]) -> str | None:
                     f"Even at its least recovery, {step.name} would make a brine of {salinity:.0f} g/kg, and "
                     f"{step.prefix}max_brine_salinity is {strongest:g} g/kg."
                 )
-    return None
-
-
-def _lacking(step: Step, inputs: Mapping[str, Any]) -> str | None:
-    """The heat or the cooling that a step needs, and that the site has not."""
-    needed = step.least_heat_temperature
-    available = inputs["heat_temperature"]
-    if needed is not None and available is not None and available < needed:
-        return f"{step.name} needs heat at {needed:g} °C or more, and heat_temperature is {available:g} °C."
-    if step.needs_cooling_water and (source := source_of(SimpleNamespace(**inputs))) not in _OPEN_WATERS:
-        return f"{step.name} needs a sea or a river to cool it, and the source is {source}."
     return None

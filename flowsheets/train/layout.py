@@ -60,8 +60,12 @@ class Layout:
             fs.connect(source, section.inlet)
         self.brine = [section.outlet] if steps[-1].makes_brine else []
         fs.name_stream("brine", section.outlet)
-        lost = math.prod(1 - recovery for recovery in self._recoveries)
-        fs.specify(self.feed.flow_mass, x.capacity * WATER_DENSITY / (1 - lost))
+        if later or first.has_recovery:
+            lost = math.prod(1 - recovery for recovery in self._recoveries)
+            fs.specify(self.feed.flow_mass, x.capacity * WATER_DENSITY / (1 - lost))
+        else:
+            # The feed would cancel from the equation above, and so give no starting value.
+            fs.specify(section.product.flow_mass, x.capacity * WATER_DENSITY)
 
     def _place(self, step: Step, **options: Any) -> Any:
         own = {field.name for field in step.section.INPUTS}

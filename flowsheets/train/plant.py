@@ -8,7 +8,8 @@ from typing import Any, ClassVar
 from ...exergy.topology import states_of
 from ...framework import Flowsheet, ModelInputs, PlantBlock, Result, dead_state
 from ...framework.definition import Bounds
-from ...framework.standard_inputs import CAPACITY_RANGE, feed_brine, feed_inputs
+from ...framework.inputs import is_continuous
+from ...framework.standard_inputs import CAPACITY_RANGE, feed_brine, feed_inputs, require_unsaturated
 from ...inputs.errors import InputError
 from ...inputs.fields import Choice, Field, Number
 from ...properties.chemistry.solutes import SOLUTES
@@ -18,7 +19,7 @@ from ...properties.salinity import Salinity
 from ...sections import ChemicalDosing, WholePlant
 from ...sections.shared import INSTALLATION
 from ...solver import SolveError
-from .forming import TrainName, why_not
+from .forming import TrainName, too_cold_heat, unmet_need, unusual_feed
 from .layout import Layout
 from .step import Duty, Step
 from .steps import STEPS
@@ -28,6 +29,7 @@ _USUAL_RECOVERIES = 0.2, 0.75
 _USUAL_REACH = 0.9
 # That of a step whose recovery follows from its other inputs, as a flash plant's does.
 _SMALL_RECOVERY = 0.12
+_SALTIEST = 263  # g/kg
 _SAME_FLOW = 1e-4
 _BORON_MASS = SOLUTES["B"].reported_mass * pyomo_unit("kg/mol")
 
@@ -44,7 +46,7 @@ def _inputs(steps: Sequence[Step]) -> tuple[Field, ...]:
     return (
         TrainName("steps", steps, "The train's steps, in order"),
         Number("capacity", "m³/day", 10_000, *CAPACITY_RANGE, "Product of all steps"),
-        *feed_inputs(saltiest=263),
+        *feed_inputs(saltiest=_SALTIEST),
         Salinity("max_product_salinity", "g/kg", 0.5, 0.001, 10, "Limit on the blended product's salinity"),
         Number(
             "max_product_boron", "mg/L", None, 0.01, 100, "Limit on the blended product's boron", typical=2.4
@@ -108,7 +110,7 @@ class Train(Flowsheet):
         steps = self.steps_named(inputs["steps"])
         if not any(step.needs_filters for step in steps):
             yield "pretreatment", "none"
-        if why_not(steps, inputs):
+        if too_cold_heat(steps, inputs):
             return
         brine = feed_brine(SimpleNamespace(**inputs))
         salinity = inputs["feed_salinity"]
@@ -120,7 +122,7 @@ class Train(Flowsheet):
                 recovery = inputs[name]
             defaults = step.defaults(Duty(brine, salinity, recovery, inputs))
             yield from ((step.prefix + name, value) for name, value in defaults.items())
-            salinity /= 1 - recovery
+            salinity = min(salinity / (1 - recovery), _SALTIEST)
 
     def decisions(self) -> Mapping[str, Bounds | None]:
         """Choose those of the train's own steps."""
@@ -129,16 +131,40 @@ class Train(Flowsheet):
             decisions.pop("ro_second_pass_caustic_dose", None)
         return decisions
 
+    def reference_inputs(self, x: SimpleNamespace) -> Mapping[str, float]:
+        """Give the usual design of these steps on this water, with each step's own easy inputs."""
+        fields = self.fields()
+        usual = type(self)(**{n: v for n, v in self.given.items() if not is_continuous(fields[n])}).inputs
+        salinity = usual["feed_salinity"]
+        for step in self.steps_named(x.steps):
+            usual |= {step.prefix + name: value for name, value in step.easy_inputs(salinity).items()}
+            if step.has_recovery:
+                salinity /= 1 - usual[f"{step.prefix}recovery"]
+        return {n: v for n, v in usual.items() if v is not None and n in fields and is_continuous(fields[n])}
+
     def check(self, x: SimpleNamespace) -> None:
-        """Refuse a train that the water, the heat, the cooling or the disposal rules out."""
-        if reason := why_not(self.steps_named(x.steps), self.inputs):
+        """Refuse heat that is too cold, a brine past saturation, and what a step's own check refuses."""
+        steps = self.steps_named(x.steps)
+        if reason := too_cold_heat(steps, self.inputs):
             raise SolveError(reason)
+        left = 1.0
+        for step in steps:
+            step.check(x, x.feed_salinity / left)
+            if step.has_recovery:
+                left *= 1 - getattr(x, f"{step.prefix}recovery")
+                require_unsaturated(x, 1 - left)
+            elif step.makes_brine:
+                # The salinity of its brine is not known until the train is solved.
+                break
 
     def build(self, fs: PlantBlock, x: ModelInputs) -> None:
         """Place the steps, and the works around them."""
         if x.disposal == "none" and x.disposal_price is not None:
             raise InputError("With disposal=none no brine leaves, so it has no disposal_price.")
-        layout = Layout(fs, x, self.steps_named(x.steps))
+        steps = self.steps_named(x.steps)
+        if reason := unmet_need(steps, x):
+            raise InputError(reason)
+        layout = Layout(fs, x, steps)
         site = WholePlant(
             fs,
             x,
@@ -150,7 +176,7 @@ class Train(Flowsheet):
         )
         temperatures = layout.heat_temperatures()
         if temperatures and x.heat_temperature is not None:
-            fs.limit("the temperature of the heat", temperatures, x.heat_temperature)
+            fs.limit("the temperature of the heat", temperatures, x.heat_temperature, hard=True)
         fs.account(layout.products, dead_state(fs, x), site.costing)
         fs.metric("recovery", fs.production * WATER_DENSITY / layout.feed.flow_mass[0])
         for port in layout.brine:
@@ -174,7 +200,9 @@ class Train(Flowsheet):
                 fs.limit("the product's boron", boron, x.max_product_boron)
 
     def extend(self, result: Result, x: SimpleNamespace) -> None:
-        """Refuse a train whose steps do not make what their recoveries say."""
+        """Warn of an unusual feed, and refuse a train whose steps do not make what their recoveries say."""
+        if doubt := unusual_feed(self.steps_named(x.steps), result.inputs):
+            result.warnings.append(doubt)
         made = result.metrics["production"]
         wanted = result.inputs["capacity"]
         if abs(made / wanted - 1) > _SAME_FLOW:

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable, Collection, Mapping
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from ...framework import ModelInputs
@@ -78,6 +79,12 @@ class Step:
         Gives the defaults that suit a duty, by the section's own names and in their documented units.
     options
         Gives arguments for the section, from the train's `x`.
+    easy_inputs
+        Gives inputs at which it surely works, from its feed's salinity in g/kg, where its defaults may not.
+        A hard solve continues from them.
+    check
+        Raises `SolveError` for inputs that cannot work, from the train's inputs as SI numbers and the
+        salinity of the step's feed in kg/kg. It saves time, and words the reason better than a failed solve.
     """
 
     name: str
@@ -97,6 +104,8 @@ class Step:
     prevents_scale: bool = False
     defaults: Callable[[Duty], Mapping[str, object]] = lambda duty: {}
     options: Callable[[ModelInputs], Mapping[str, object]] = lambda x: {}
+    easy_inputs: Callable[[float], Mapping[str, float]] = lambda salinity: {}
+    check: Callable[[SimpleNamespace, float], None] = lambda x, salinity: None
 
     def __post_init__(self) -> None:
         if not self.name.replace("-", "_").isidentifier():

@@ -199,6 +199,8 @@ STEPS = (
         needs_filters=True,
         needs_cool_feed=True,
         defaults=lambda duty: lsrro.usual_stages(duty.brine, duty.salinity, duty.inputs, "lsrro_"),
+        easy_inputs=lsrro.easy_stages,
+        check=lambda x, salinity: lsrro.require_rising_salinity(x, salinity, "lsrro_"),
     ),
     Step(
         "md",

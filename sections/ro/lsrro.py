@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from types import SimpleNamespace
 from typing import Any
 
 from pyomo.network.port import PortData
@@ -16,6 +17,7 @@ from ...inputs.fields import Choice, Integer, Number
 from ...properties.brine import Brine
 from ...properties.constants import ATMOSPHERE, ZERO_CELSIUS
 from ...properties.correlation import pyomo_unit
+from ...solver import SolveError
 from ...solver.operators import Number as Value
 from ...solver.operators import smooth_min
 from ...solver.roots import nearest_root
@@ -45,6 +47,12 @@ _MOST_FRICTION = 0.5
 _FIRST_REACH = 0.88
 _LATER_REACH = 0.7
 _FIRST_SHARE = 0.85
+# Of a design that works with any number of stages: its brine, the first stage's share of the rise to that,
+# and the later stages' pressure. On a weaker brine that pressure would drive far too high a flux.
+_EASY_BRINE = 140  # g/kg
+_EASY_FIRST_RISE = 0.36
+_EASY_PRESSURE = 80  # bar
+_LEAST_EASY_PRESSURE = 15  # bar
 _STRONGEST = 0.3  # kg/kg
 _BAR = 1e5  # Pa
 
@@ -77,6 +85,43 @@ def usual_stages(
         "stages": min(1 + max(later, 0), MOST_STAGES),
         "stage_1_brine_salinity": max(round(1000 * min(reached, _FIRST_SHARE * final), 2), 0.1),
     }
+
+
+def easy_stages(salinity: float) -> dict[str, float]:
+    """Return inputs at which any number of stages works, in their documented units.
+
+    Parameters
+    ----------
+    salinity
+        That of the feed, in g/kg.
+    """
+    final = min(2 * salinity, max(_EASY_BRINE, 1.2 * salinity))
+    return {
+        "recovery": 1 - salinity / final,
+        "stage_1_brine_salinity": salinity + _EASY_FIRST_RISE * (final - salinity),
+        "lsr_pressure": max(_EASY_PRESSURE * final / _EASY_BRINE, _LEAST_EASY_PRESSURE),
+    }
+
+
+def require_rising_salinity(x: SimpleNamespace, salinity: float, prefix: str = "") -> None:
+    """Refuse a first stage whose brine would be as strong as the last stage's.
+
+    Parameters
+    ----------
+    x
+        A plant's inputs, as plain SI numbers.
+    salinity
+        That of the cascade's feed, in kg/kg.
+    prefix
+        The prefix of the cascade's inputs.
+    """
+    own: dict[str, Any] = {field.name: getattr(x, prefix + field.name, None) for field in LSRROCascade.INPUTS}
+    final = salinity / (1 - own["recovery"])
+    if own["stages"] > 1 and own["stage_2_area"] is None and own["stage_1_brine_salinity"] >= final:
+        raise SolveError(
+            f"The final brine has {1000 * final:.4g} g/kg, so {prefix}stage_1_brine_salinity must be "
+            "below that."
+        )
 
 
 class LSRROCascade(Section):
@@ -270,7 +315,8 @@ class LSRROCascade(Section):
             )
             if getattr(x, f"stage_{number + 1}_area") is not None:
                 continue
-            first = x.stage_1_brine_salinity
+            # With its area given, the second stage settles the first one's brine.
+            first = x.stage_1_brine_salinity if x.stage_2_area is None else self.stages[0].outlet.salinity[t]
             rises = [1, *(getattr(x, f"stage_{later}_rise") for later in range(3, x.stages + 1))]
             last = (
                 self.outlet.salinity[t] if x.recovery is None else self.inlet.salinity[t] / (1 - x.recovery)

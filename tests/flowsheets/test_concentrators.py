@@ -163,3 +163,15 @@ def test_a_dose_that_starts_at_zero_is_not_left_there_while_it_pays(steps):
     dosed = load("train", acid_dose=100, **brief).optimize()
     assert free.metrics["water_cost"] <= dosed.metrics["water_cost"] * (1 + 1e-6)
     assert free.inputs["acid_dose"] > 10
+
+
+def test_later_stages_share_the_rise_that_a_rated_second_stage_leaves():
+    design = load("lsrro", stages=3, stage_1_brine_salinity=90).solve().metrics
+    areas = {f"stage_{number}_area": design[f"stage_{number}_membrane_area"] for number in (1, 2)}
+    rated = load("lsrro", stages=3, **areas).solve().metrics
+    assert rated["stage_3_membrane_area"] == pytest.approx(design["stage_3_membrane_area"], rel=1e-4)
+
+
+def test_a_cascade_that_cannot_work_on_a_weak_water_is_refused_by_a_condition():
+    with pytest.raises(SolveError, match=r"friction takes less than half.*from a working design"):
+        load("lsrro", water="powder-river", stages=5, stage_1_area=2500, stage_2_area=2500).solve()
