@@ -20,6 +20,7 @@ from collections.abc import Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest import mock
 
 import envelope_record as record
 from random_waters import draw_water
@@ -28,6 +29,7 @@ from desalflow.costing.index import FIRST_YEAR, LAST_YEAR
 from desalflow.flowsheets import Flowsheet, Result
 from desalflow.flowsheets.catalogue import shipped_flowsheets
 from desalflow.flowsheets.train.forming import TrainName, name_of, trains_of
+from desalflow.framework import optimisation
 from desalflow.inputs import Choice, InputError, Integer, Number
 from desalflow.sections.ro.elements import shipped_elements
 from desalflow.solver import SolveError
@@ -51,6 +53,8 @@ class Row(NamedTuple):
 
 
 CONCENTRATORS = ("mvc", "med-tvc", "lsrro", "crystallizer")
+# With all of their inputs drawn, some plants seldom work. They get another row, which draws only these.
+DUTY = ("capacity", "recovery", "feed_salinity", "feed_temperature", "fluid")
 # Every shipped flowsheet has a row, and another if it has decisions. These come after them.
 VARIANTS = (
     *(
@@ -62,6 +66,7 @@ VARIANTS = (
     Row("mvc:softened", "mvc", points=60, given={"softening": "lime_soda"}, on_waters=True),
     *(Row(f"{name}:water:optimize", name, True, 20, on_waters=True) for name in ("ro", "med", "ro-md")),
     Row("ro-plant:water", "ro-plant", on_waters=True),
+    *(Row(f"{name}:duty", name, points=60, only=DUTY) for name in ("med-tvc", "lsrro")),
 )
 # A design needs only a water and a capacity. With its rules drawn too, there would seldom be one.
 BRIEF = ("capacity", "electricity_price", "site_factor", "interest_rate", "pretreatment", "disposal")
@@ -226,9 +231,11 @@ def other_starts(plant: Flowsheet, rng: random.Random) -> Iterator[dict[str, flo
 
 def has_optimum_from_elsewhere(kind: type[Flowsheet], inputs: dict[str, Any]) -> bool:
     """Whether a search from some other design succeeds, with the flowsheet's own checks off."""
-    for design in other_starts(kind(**inputs), random.Random(0)):
+    for number, design in enumerate(other_starts(kind(**inputs), random.Random(0))):
         changes = {"check": lambda *_: None, "starting_designs": lambda *_, design=design: [design]}
-        with contextlib.suppress(SolveError, InputError):
+        # After a start with no solution, the plant tries designs of its own. They are the same each time.
+        fallback = mock.patch.object(optimisation, "spread_over", lambda _: ())
+        with contextlib.suppress(SolveError, InputError), fallback if number else contextlib.nullcontext():
             type("Restarted", (kind,), changes)(**inputs).optimize(time_limit=60)
             return True
     return False
