@@ -13,3 +13,8 @@ class Finding(NamedTuple):
     text: str
     kind: Hashable
     severity: float | None = None
+
+
+def idle_warning(name: str) -> str:
+    """Return the warning for an input, by its name, that is given and that the model does not read."""
+    return f"{name} has no effect with the other inputs as they are."

@@ -23,6 +23,7 @@ from .active_limits import ACTIVE_LIMIT_UNITS
 from .counts import best_count
 from .definition import Bounds
 from .diagram.drawing import diagram_of
+from .findings import idle_warning
 from .input_values import InputValues
 from .optimisation import DesignProblem, Goal, Optimum, Settings, read_bounds
 from .outputs import Summary
@@ -282,7 +283,7 @@ class Flowsheet(InputValues):
 
     def _idle_warnings(self, unused: Iterable[str]) -> list[str]:
         return [
-            f"{name} has no effect with the other inputs as they are."
+            idle_warning(name)
             for name in unused
             if name in self._raw and self._values[name] != self.fields()[name].default
         ]

@@ -18,9 +18,7 @@ from ...sections.thermal.distiller import Distiller
 from ...sections.thermal.effects import EffectTrain
 from ...solver.operators import Number as Value
 from ...unit_models import Unit
-from .step import Step
-
-_SHARED_PRICES = ("installation_factor", "upkeep_share")
+from .step import CAPITAL_FACTORS, Step
 
 
 class Layout:
@@ -69,7 +67,7 @@ class Layout:
 
     def _place(self, step: Step, **options: Any) -> Any:
         own = {field.name for field in step.section.INPUTS}
-        shared = {name: getattr(self._x, name) for name in _SHARED_PRICES if name in own}
+        shared = {name: getattr(self._x, name) for name in CAPITAL_FACTORS if name in own}
         arguments: dict[str, Any] = {**shared, **step.options(self._x), **options}
         section = step.section(self._fs, self._x, step.prefix, **arguments)
         for port in ("inlet", "outlet", "product")[: 2 + step.makes_product]:

@@ -16,7 +16,8 @@ from ...properties.salinity import Salinity
 # The places of a train, in their order. Each holds one step at most.
 PLACES = ("pretreatment", "main", "brine", "solids")
 # A train has one of each of these inputs, for all of its steps.
-SHARED = ("installation_factor", "upkeep_share", "heat_price")
+CAPITAL_FACTORS = ("installation_factor", "upkeep_share")
+SHARED = (*CAPITAL_FACTORS, "heat_price")
 
 
 class Duty(NamedTuple):

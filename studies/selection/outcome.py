@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ...flowsheets.train import Train
+from ...framework.findings import idle_warning
 from ...framework.result import Result, with_units
 from ...framework.template import case_template
 from ...inputs.cases import FORMAT
@@ -74,10 +75,9 @@ class Selection:
 
     def _take_idle_inputs(self, result: Result) -> list[str]:
         """A brief serves every train, so it is no fault that one train has no use for some of it."""
-        said = {warning.partition(" has no effect ")[0]: warning for warning in result.warnings}
-        idle = [name for name in self.brief.given if name in said]
+        idle = [name for name in self.brief.given if idle_warning(name) in result.warnings]
         for name in idle:
-            result.warnings.remove(said[name])
+            result.warnings.remove(idle_warning(name))
         result.given = [name for name in result.given if name not in idle]
         result.description = self._description(result.inputs["steps"])
         return idle
