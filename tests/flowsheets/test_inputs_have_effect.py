@@ -175,7 +175,8 @@ SETTINGS["train"] += [
     },
     {"ro_max_pressure": 40},
     {"steps": "lsrro", "feed_salinity": 70, "lsrro_max_pressure": 60, "lsrro_stage_1_brine_salinity": 95},
-    TIGHT | {"steps": "med+md", "heat_temperature": 75, "md_top_temperature": 80},
+    TIGHT | {"steps": "med+md"},
+    {"steps": "med", "med_effects": 2, "med_steam_temperature": 70, "heat_temperature": 60},
     TIGHT | {"steps": "med-tvc+pervaporation", "med_tvc_max_compression_ratio": 3.01},
     {
         "steps": "med-tvc",
