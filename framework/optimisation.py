@@ -24,8 +24,9 @@ from ..solver.driver import (
     solve_with_idaes,
 )
 from ..solver.errors import LimitsError
-from ..solver.feasible_path import passed_limits, search
+from ..solver.feasible_path import least_violation, passed_limits, search
 from ..solver.ipopt import Outcome
+from ..solver.naming import described, listed
 from ..solver.program import Problem, Program
 from .active_limits import ActiveLimits
 from .definition import Bounds
@@ -311,26 +312,40 @@ class DesignProblem:
                 problem = Program.of(block).problem()
                 outcome = optimise(problem, deadline, _LAST_TRY, tee)
             if not outcome.solved:
-                raise optimisation_error(problem, outcome, deadline)
+                raise self._refusal(block, problem, outcome, deadline)
             duals = accept(problem, outcome).duals
             optimum = Optimum(duals, self._active_limits(block, problem, outcome, duals), block)
         self._settle_on_bounds(optimum, deadline)
         return optimum
 
-    def _search(self, block: ConcreteModel, deadline: float, tee: bool) -> tuple[Problem, Outcome]:
-        """If it fails, the model is left at the best design that was solved."""
+    def _posed(self, block: ConcreteModel) -> tuple[Problem, list[Any], list[Any]]:
+        """The problem, its decisions and its targets, as a search takes them."""
         decisions = [self._simulation.inputs.variables[name] for name in self.decisions]
         targets = [block.component(f"{name}_target") for name in self._targets]
-        problem, outcome = optimise_design(Program.of(block).problem(), decisions, targets, deadline, tee)
+        return Program.of(block).problem(), decisions, targets
+
+    def _refusal(
+        self, block: ConcreteModel, problem: Problem, outcome: Outcome, deadline: float
+    ) -> SolveError:
+        """Where IPOPT cannot name the limits in conflict, a search along solved designs may."""
+        error = optimisation_error(problem, outcome, deadline)
+        if isinstance(error, LimitsError) and any(not row.equality for row in error.constraints):
+            return error
+        if not (limits := least_violation(*self._posed(block), deadline)):
+            return error
+        return LimitsError(
+            f"A search found no design that meets all of these together: {listed(limits, described)}.",
+            constraints=limits,
+        )
+
+    def _search(self, block: ConcreteModel, deadline: float, tee: bool) -> tuple[Problem, Outcome]:
+        """If it fails, the model is left at the best design that was solved."""
+        problem, outcome = optimise_design(*self._posed(block), deadline, tee)
         problem.store(problem.values)
         return problem, outcome
 
     def _search_only(self, block: ConcreteModel, deadline: float) -> None:
-        decisions = [self._simulation.inputs.variables[name] for name in self.decisions]
-        targets = [block.component(f"{name}_target") for name in self._targets]
-        problem = search(
-            Program.of(block).problem(), decisions, targets, deadline, _ROUGH_STEPS, by_ranges=True
-        )
+        problem = search(*self._posed(block), deadline, _ROUGH_STEPS, by_ranges=True)
         if passed := passed_limits(problem):
             meanings = dict.fromkeys(row.parent_component().doc or row.name for row in passed)
             raise SolveError(f"A search found no design in which {', and '.join(meanings)}.")

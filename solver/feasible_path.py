@@ -24,7 +24,9 @@ _REPELLENT = 10.0
 _MOST_FAILURES = 12
 # Of a constraint's own scale.
 _PRECISION = 1e-4
+_CLEAR_MISS = 1e-3
 _SHARE_OF_RANGE = 0.1
+_MOST_STEPS = 60
 
 
 class _Reduced:
@@ -215,3 +217,63 @@ def search(
             options={"maxiter": steps, "ftol": 5e-5 if by_ranges else 1e-5},
         )
     return dataclasses.replace(problem, values=reduced.values)
+
+
+def least_violation(
+    problem: Problem, decisions: Sequence[VarData], targets: Sequence[ConstraintData], deadline: float
+) -> list[ConstraintData]:
+    """Move along solved designs to the one that passes its limits least, and name those that it still passes.
+
+    Parameters
+    ----------
+    problem, decisions, targets, deadline
+        As for `search`. The targets need not be met.
+
+    Returns
+    -------
+    list of ConstraintData
+        The limits that are passed there, and then those that hold the design back. It is empty if a design
+        meets them all, or if the search did not come to its end.
+    """
+    constraints = problem.program.constraints
+    chosen = among_free(problem, decisions)
+    if not chosen.any():
+        return []
+    reduced = _Reduced(problem, chosen, np.isin(list(map(id, constraints)), list(map(id, targets))), deadline)
+    is_limit = problem.row_lower != problem.row_upper
+    lower, upper = (
+        np.flatnonzero(is_limit & np.isfinite(ends)) for ends in (problem.row_lower, problem.row_upper)
+    )
+    rows = np.concatenate([lower, upper])
+    signs = np.repeat([1, -1], [lower.size, upper.size])
+    bounds = np.concatenate([problem.row_lower[lower], problem.row_upper[upper]]) / reduced.row_sizes[rows]
+
+    def margins(design: np.ndarray) -> np.ndarray:
+        found = reduced.rows(design)
+        return np.full(rows.size, -_REPELLENT) if found is None else signs * (found[rows] - bounds)
+
+    start = problem.values[problem.free[chosen]] / reduced.sizes
+    passed = margins(start) < -_PRECISION
+    if not passed.any():
+        return []
+    # The last unknown is how far the limits that are passed at the start must give. The others hold.
+    give = {
+        "type": "ineq",
+        "fun": lambda point: margins(point[:-1]) + passed * point[-1],
+        "jac": lambda point: np.column_stack([signs[:, None] * reduced.slopes(point[:-1])[rows], passed]),
+    }
+    ranges = np.column_stack([problem.lower[chosen], problem.upper[chosen]]) / reduced.sizes[:, None]
+    with contextlib.suppress(TimeoutError, np.linalg.LinAlgError):
+        end = minimize(
+            lambda point: point[-1],
+            np.append(start, -margins(start).min()),
+            jac=lambda point: np.append(np.zeros(start.size), 1.0),
+            bounds=[*ranges, (0, np.inf)],
+            constraints=[give],
+            method="SLSQP",
+            options={"maxiter": _MOST_STEPS, "ftol": 1e-6},
+        )
+        left = margins(end.x[:-1])
+        if end.success and left.min() < -_CLEAR_MISS:
+            return [constraints[rows[place]] for place in np.argsort(left) if left[place] < _PRECISION / 100]
+    return []
