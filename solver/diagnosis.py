@@ -1,6 +1,7 @@
 """Why a model cannot be solved, in the names of its own variables and equations."""
 
 import itertools
+import time
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,7 +14,7 @@ from scipy.sparse.linalg import splu
 
 from .errors import DomainError, LimitsError, SingularError, SolveError, SpecificationError
 from .feasibility import unmet_rows
-from .ipopt import Outcome, run_ipopt
+from .ipopt import Outcome, run_ipopt, seconds_left
 from .naming import amount, described, listed
 from .newton import SquareSystem
 from .program import Problem, Program
@@ -351,7 +352,7 @@ def conflicting_limits(problem: Problem, seconds: float) -> LimitsError | None:
     problem
         The problem, at its start.
     seconds
-        The time for each of up to two runs of IPOPT, in s.
+        The time for the search, in s.
 
     Returns
     -------
@@ -359,8 +360,9 @@ def conflicting_limits(problem: Problem, seconds: float) -> LimitsError | None:
         The limits and bounds in conflict, if any were found.
     """
     is_limit = problem.row_lower != problem.row_upper
+    deadline = time.monotonic() + seconds
     for elastic in (is_limit, np.ones_like(is_limit)):
-        if elastic.any() and (found := _least_violation(problem, elastic, seconds)):
+        if elastic.any() and (found := _least_violation(problem, elastic, seconds_left(deadline))):
             return found
     return None
 

@@ -267,6 +267,8 @@ def solve_square(
         walked = system.walk(problem, origin, deadline)
         if accepted(walked):
             return Solution("continuation")
+        if not refusal and time.monotonic() > deadline:
+            raise SolveError("The time limit was reached before a solution was found.")
         refusal = refusal or _obstacle(problem, walked)
     if refusal:
         raise refusal
