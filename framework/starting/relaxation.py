@@ -83,7 +83,10 @@ def _improved(problem: Problem, values: np.ndarray, damping: float) -> tuple[np.
         change = step * spans * _LONGEST_STEP / max(length, _LONGEST_STEP)
         for share, next_damping in ((1.0, damping / 10), (0.3, damping)):
             trial = stepped(problem, values, share * change)
-            if norm(_misses(problem, trial) / sizes) < norm(misses) + 1e-12:
+            # A wild trial overflows, and is then no better.
+            with np.errstate(over="ignore", invalid="ignore"):
+                is_better = norm(_misses(problem, trial) / sizes) < norm(misses) + 1e-12
+            if is_better:
                 return trial, max(next_damping, _DAMPING_RANGE[0]), length
         damping *= 8
     return None
