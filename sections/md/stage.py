@@ -13,6 +13,7 @@ from ...framework.section import Section, SectionInputs
 from ...framework.standard_inputs import efficiency, share
 from ...inputs.fields import Choice, Integer, Number
 from ...properties.constants import ATMOSPHERE
+from ...properties.correlation import pyomo_unit
 from ...solver.operators import Number as Value
 from ...solver.operators import complementary
 from ...unit_models import (
@@ -48,6 +49,8 @@ _MODULE_VARIABLES = {
     "mass_transfer_multiplier": "mass_transfer_multiplier",
     "film_multiplier": "film_multiplier",
 }
+# Where the fluids' properties end. It is far beyond any module, and only explains an absurd flow.
+_MOST_FRICTION = 2e7 * pyomo_unit("Pa")
 MEMBRANE_INPUTS = (*list(_MODULE_VARIABLES)[3:], "heat_transfer_multiplier", "cells")
 
 
@@ -162,6 +165,13 @@ class MDStage(Section):
         self.inlet = self.module.feed
         self.outlet = self.module.brine
         {"agmd": self._air_gap, "dcmd": self._direct_contact, "vmd": self._vacuum}[x.configuration](fs, x)
+        t = fs.time.first()
+        drops = {"feed": self.module.feed_drop[t]}
+        if x.configuration != "vmd":
+            drops["coolant"] = self.module.coolant_drop[t]
+        for name, drop in drops.items():
+            meaning = f"the {name}'s channels are wide enough for its friction to stay below 200 bar"
+            self.require(f"{name}_gets_through", drop <= _MOST_FRICTION, meaning)
 
     def _air_gap(self, fs: PlantBlock, x: SectionInputs) -> None:
         self.specify(self.module.air_gap, x.air_gap)

@@ -188,6 +188,8 @@ class ROModuleData(Separator):
             for name in ("pressure", "salinity"):
                 joined = getattr(self, name)[t, node] == getattr(state, name)
                 self.equation("ends", (t, node, name), joined, "the end nodes are the feed and the brine")
+        passes = self.flux[t, last] >= 0 * unit("m/s")
+        self.equation("passes_water", t, passes, "friction leaves the brine enough pressure to pass water")
         # The mass transfer correlation has the same range, and the flow is fastest and slowest at the ends.
         for end in (reynolds[0], reynolds[-1]):
             self.correlate(t, spacer_friction, end)
