@@ -41,6 +41,15 @@ _GENERAL_PRICES = ("energy_recovery_price", "pump_price", "installation_factor",
 _SALTIEST = 0.3  # kg/kg, beyond which no osmotic pressure is known
 # Salt that passes a real membrane lowers the pressure needed, so a miss within this factor is solved first.
 _NEAR_MISS = 1.5
+# The product's salinity over the brine's is B/J at most, times this for polarisation and warmth.
+_MOST_PASSAGE = 3
+
+
+def _weakest_brine(x: SimpleNamespace) -> float:
+    """The brine's salinity in kg/kg, if the membrane passes as much salt as it can."""
+    flux = x.flux if x.membrane_area is None else x.capacity / x.membrane_area
+    passage = min(_MOST_PASSAGE * x.salt_permeability / flux, 1)
+    return x.feed_salinity / (1 - x.recovery * (1 - passage))
 
 
 class ReverseOsmosis(Flowsheet):
@@ -123,8 +132,12 @@ class ReverseOsmosis(Flowsheet):
             return
         salinity = x.feed_salinity / (1 - x.recovery)
         name, limit = ("max_pressure", x.max_pressure) if x.pressure is None else ("pressure", x.pressure)
-        needed = feed_brine(x).osmotic_pressure(x.feed_temperature, min(salinity, _SALTIEST))
-        if needed > limit * (_NEAR_MISS if x.pressure is None and x.membrane_model != "ideal" else 1):
+        needed, least = (
+            feed_brine(x).osmotic_pressure(x.feed_temperature, min(reached, _SALTIEST))
+            for reached in (salinity, _weakest_brine(x))
+        )
+        may_leak = x.pressure is None and x.membrane_model != "ideal"
+        if (least / _NEAR_MISS if may_leak else needed) > limit:
             raise SolveError(
                 f"A recovery of {x.recovery:g} concentrates the brine to {1000 * salinity:.0f} g/kg, whose "
                 f"osmotic pressure is {'over ' if salinity > _SALTIEST else ''}{needed / 1e5:.0f} bar. "
