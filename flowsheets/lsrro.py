@@ -15,6 +15,9 @@ from ..sections.ro.lsrro import DECISIONS, easy_stages, require_rising_salinity,
 from ..sections.site.basis import with_cost_basis
 from .one_process import CHEMICAL_DECISIONS, account_process, add_treated_feed, chemical_inputs
 
+# Over the number of stages, about the area that each later one has at the default capacity.
+_LATER_AREA = 5000  # m²
+
 
 class LSRRO(Flowsheet):
     """High-pressure reverse osmosis, with stages of low salt rejection that concentrate its brine further.
@@ -48,9 +51,10 @@ class LSRRO(Flowsheet):
 
     def reference_inputs(self, x: SimpleNamespace) -> Mapping[str, float]:
         """Keep an analysed water at its own strength, since the default may be 50 times that."""
+        areas = {f"stage_{number}_area": _LATER_AREA / x.stages for number in range(2, x.stages + 1)}
         if (water := self.inputs["water"]) is None:
-            return {}
-        return {"feed_salinity": water.salinity, **easy_stages(water.salinity)}
+            return areas
+        return {"feed_salinity": water.salinity, **easy_stages(water.salinity), **areas}
 
     def check(self, x: SimpleNamespace) -> None:
         """Refuse a recovery whose brine would be past saturation, or weaker than the first stage's."""
