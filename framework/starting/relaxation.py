@@ -72,6 +72,8 @@ def relax(problem: Problem, deadline: float) -> np.ndarray:
     return values
 
 
+# A wild step overflows, and is then no better.
+@np.errstate(over="ignore", invalid="ignore")
 def _improved(problem: Problem, values: np.ndarray, damping: float) -> tuple[np.ndarray, float, float] | None:
     """Values that miss by less, if there are any; with the next damping and this step's length."""
     matrix, spans, sizes = scaled_jacobian(problem, values)
@@ -83,10 +85,7 @@ def _improved(problem: Problem, values: np.ndarray, damping: float) -> tuple[np.
         change = step * spans * _LONGEST_STEP / max(length, _LONGEST_STEP)
         for share, next_damping in ((1.0, damping / 10), (0.3, damping)):
             trial = stepped(problem, values, share * change)
-            # A wild trial overflows, and is then no better.
-            with np.errstate(over="ignore", invalid="ignore"):
-                is_better = norm(_misses(problem, trial) / sizes) < norm(misses) + 1e-12
-            if is_better:
+            if norm(_misses(problem, trial) / sizes) < norm(misses) + 1e-12:
                 return trial, max(next_damping, _DAMPING_RANGE[0]), length
         damping *= 8
     return None
