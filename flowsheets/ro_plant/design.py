@@ -8,7 +8,7 @@ import copy
 import dataclasses
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from ...framework import Flowsheet, Result
@@ -16,10 +16,11 @@ from ...framework.definition import Bounds
 from ...framework.optimisation import Goal
 from ...properties.chemistry import read_analysis
 from ...sections.ro.elements import Element, shipped_elements, unbeaten
-from ...sections.ro.layout import MOST_ELEMENTS, MOST_STAGES, MOST_VESSELS, stages_of, written
+from ...sections.ro.layout import MOST_ELEMENTS, MOST_STAGES, stages_of, written
 from ...solver import SolveError
 from ...solver.ipopt import progress_prefix
 from .inputs import SECOND
+from .vessel_counts import range_around, rounded, roundings, with_length
 
 # How far the coldest and the warmest feed are from the usual one, unless they are given.
 _TEMPERATURE_SWING = 5  # K
@@ -56,6 +57,8 @@ class _Candidate:
     reason: str = ""
     score: float = math.inf
     vessels: dict[str, float] = dataclasses.field(default_factory=dict)
+    # The arrays with every stage rounded up, where the candidate has another rounding.
+    larger_arrays: dict[str, str] = dataclasses.field(default_factory=dict)
 
 
 class DesignSearch:
@@ -186,7 +189,7 @@ class DesignSearch:
         plant.assume(**choices)
         assumed = start.assumed | changes if start else self._first_design(plant, choices)
         if start and "vessel_elements" in changes:
-            assumed["array"] = _with_length(assumed["array"], changes["vessel_elements"])
+            assumed["array"] = with_length(assumed["array"], changes["vessel_elements"])
         plant.assume(**assumed)
         inputs = plant.inputs
         lengths = tuple(stage.elements for stage in stages_of(inputs["array"]))
@@ -241,14 +244,12 @@ class DesignSearch:
             name for names in self._vessels(plant).values() for name in names if name not in plant.given
         ]
         try:
-            result = self._solve(plant, {name: _around(plant.inputs[name]) for name in counts})
+            result = self._solve(plant, {name: range_around(plant.inputs[name]) for name in counts})
         except SolveError as error:
             candidate.reason = str(error)
             return
         candidate.vessels = {name: result.design.pop(name) for name in counts}
-        self._keep(
-            candidate, result, self._with_vessels(candidate, next(iter(_roundings(candidate.vessels))))
-        )
+        self._keep(candidate, result, self._with_vessels(candidate, roundings(candidate.vessels)[0]))
 
     def _with_vessels(self, candidate: _Candidate, whole: Mapping[str, int]) -> dict[str, Any]:
         arrays = {}
@@ -261,7 +262,8 @@ class DesignSearch:
 
     def _round(self, candidate: _Candidate) -> None:
         """Put the best design with whole vessels in the place of a candidate's optimum."""
-        designs = [self._with_vessels(candidate, whole) for whole in _roundings(candidate.vessels)]
+        designs = [self._with_vessels(candidate, whole) for whole in roundings(candidate.vessels)]
+        rounded_up = self._with_vessels(candidate, rounded(candidate.vessels, math.ceil))
         are_many = min(candidate.vessels.values()) >= _FEW_VESSELS
         candidate.result = None
         candidate.score = math.inf
@@ -272,7 +274,12 @@ class DesignSearch:
             except SolveError as error:
                 candidate.reason = f"With whole vessels: {error}"
             if candidate.result and are_many:
-                return
+                break
+        candidate.larger_arrays = {
+            array: rounded_up[array]
+            for array in self._vessels(candidate.plant)
+            if rounded_up[array] != candidate.assumed[array]
+        }
 
     def _solve(self, plant: Flowsheet, vessels: Mapping[str, Bounds], roughly: bool = True) -> Result:
         inputs = plant.inputs
@@ -304,10 +311,9 @@ class DesignSearch:
         best = self._best
         if best.result is None:
             raise self._refusal()
-        idle = [name for name in _OPTIONAL if best.assumed.get(name, 1) < _NEGLIGIBLE_SIZE]
-        plant = best.plant.assume(**best.assumed | dict.fromkeys(idle, 0))
         with progress_prefix("The best design: "):
-            best.result = result = self._solve(plant, {}, roughly=False)
+            plant, result = self._confirmed(best)
+        best.result = result
         chosen = (
             name for name in (*_CHOICES, "min_temperature", "max_temperature") if name not in plant.given
         )
@@ -316,6 +322,19 @@ class DesignSearch:
             "alternatives", list(self._alternatives(result.objective or "")), **self._units(result)
         )
         return plant, result
+
+    def _confirmed(self, best: _Candidate) -> tuple[Flowsheet, Result]:
+        idle = [name for name in _OPTIONAL if best.assumed.get(name, 1) < _NEGLIGIBLE_SIZE]
+        plant = best.plant.assume(**best.assumed | dict.fromkeys(idle, 0))
+        try:
+            return plant, self._solve(plant, {}, roughly=False)
+        except SolveError:
+            # Among thousands of vessels, one too few passes a limit by less than a rough search can tell.
+            if not best.larger_arrays:
+                raise
+        best.assumed |= best.larger_arrays
+        best.larger_arrays = {}
+        return self._confirmed(best)
 
     def _units(self, result: Result) -> dict[str, str]:
         figures = dict.fromkeys((result.objective or "", "recovery", "specific_electric_energy"))
@@ -378,18 +397,3 @@ def _first_recovery(usual: float, stages: int, usual_stages: int, element: Eleme
     """A stage more or less changes what is left of the feed by a usual factor."""
     left = 0.85 if element.is_for_seawater else 0.55
     return round(1 - (1 - usual) * left ** (stages - usual_stages), 3)
-
-
-def _with_length(array: str, elements: int) -> str:
-    return written((max(round(s.vessels * s.elements / elements), 1), elements) for s in stages_of(array))
-
-
-def _around(vessels: float) -> tuple[float, float]:
-    return max(vessels / 8, 1), min(5 * vessels + 2, MOST_VESSELS)
-
-
-def _roundings(vessels: Mapping[str, float]) -> Iterable[dict[str, int]]:
-    """The nearest whole numbers first; then all up, and all down."""
-    ways: list[Callable[[float], int]] = [round, math.ceil, math.floor]
-    found = (tuple(max(way(round(count, 3)), 1) for count in vessels.values()) for way in ways)
-    return [dict(zip(vessels, counts, strict=True)) for counts in dict.fromkeys(found)]
