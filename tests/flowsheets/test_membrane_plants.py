@@ -5,7 +5,7 @@ import math
 
 import pytest
 
-from desalflow.flowsheets import ROMD, Pervaporation, PlantAudit, ReverseOsmosis
+from desalflow.flowsheets import ROMD, Pervaporation, PlantAudit, ReverseOsmosis, load
 from desalflow.inputs import InputError
 from desalflow.properties.nacl import NACL
 from desalflow.properties.seawater import SEAWATER
@@ -41,6 +41,25 @@ def test_ro_names_the_osmotic_pressure_that_it_would_need():
     needed = SEAWATER.osmotic_pressure(298.15, 0.225) / 1e5
     with pytest.raises(SolveError, match=f"225 g/kg, whose osmotic pressure is {needed:.0f} bar"):
         ReverseOsmosis(recovery=0.8, feed_salinity=45).solve()
+
+
+def test_ro_allows_for_the_salt_that_a_leaky_membrane_passes():
+    duty = {"fluid": "nacl", "feed_salinity": 22, "recovery": 0.934, "max_pressure": 197}
+    # With all of the salt, the brine would be past 300 g/kg and far beyond this pressure.
+    result = ReverseOsmosis(**duty, flux=8.8, water_permeability=5.9, salt_permeability=0.21).solve()
+    assert result.metrics["pressure"] < 197
+
+
+def test_friction_that_leaves_no_driving_force_is_named():
+    with pytest.raises(SolveError, match="friction leaves the brine enough pressure to pass water"):
+        ReverseOsmosis(
+            feed_salinity=4, recovery=0.05, flux=11, water_permeability=5.5, pressure_drop=7.2
+        ).solve()
+
+
+def test_a_flow_that_no_channel_could_take_is_named():
+    with pytest.raises(SolveError, match="channels are wide enough"):
+        load("dcmd", membrane_area=0.22, feed_flow=4.9, module_length=3.8, channel_height=0.76).solve()
 
 
 def test_ro_energy_without_recovery_in_closed_form():

@@ -210,6 +210,14 @@ def test_an_array_that_cannot_keep_its_limits_is_refused_with_them():
         ROPlant(array="50x7", element="SWC5-LD", passes=1).optimize()
 
 
+def test_one_vessel_too_few_among_thousands_is_not_a_refusal():
+    element = shipped_elements()["SWC5-LD"]
+    fixed = {"stages": 1, "vessel_elements": 7, "passes": 1, "energy_recovery": "pressure_exchanger"}
+    capacity = 9000.3 * 7 * element.area * 10 * 24 / 1000
+    best = ROPlant(capacity=capacity, element=element, max_flux=10, **fixed).optimize()
+    assert best.design["array"] == "9001x7"
+
+
 def test_a_sheet_pasted_from_a_web_page_with_a_blank_name(tmp_path):
     lines = (f'{key}\xa0=\xa0"{value}"\n' for key, value in (SHEET | {"name": ""}).items())
     (tmp_path / "small.toml").write_text("".join(lines), encoding="utf-8")
