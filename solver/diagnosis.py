@@ -200,7 +200,8 @@ def broken_limits(
     list of ConstraintData
         The constraints.
     """
-    is_limit = np.ones(problem.row_lower.size, dtype=bool)
+    # A row that is left out of a part has no bounds, and may have no value either.
+    is_limit = np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper)
     is_limit[problem.equations] = False
     if (
         nearby is not None

@@ -3,9 +3,11 @@
 import math
 import pickle
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 
+from desalflow.framework.starting.stages import part_behind
 from desalflow.solver import (
     BoundsError,
     DomainError,
@@ -16,6 +18,8 @@ from desalflow.solver import (
     bounds_fault,
     solve,
 )
+from desalflow.solver.diagnosis import broken_limits
+from desalflow.solver.program import Program
 from desalflow.solver.sensitivity import derivatives
 
 
@@ -170,3 +174,13 @@ def test_a_term_that_is_switched_off_has_no_domain(start):
     m.row = pyo.Constraint(expr=m.x + m.share * pyo.sqrt(m.x) == -3)
     solve(m)
     assert m.x.value == pytest.approx(-3)
+
+
+def test_a_row_that_is_left_out_of_a_part_is_not_broken_for_want_of_a_value(m):
+    m.heater.rise.value = 12.5
+    m.size.value = -1
+    m.later = pyo.Constraint(expr=pyo.sqrt(m.size) <= 2)
+    whole = Program.of(m).problem()
+    assert names(broken_limits(whole, whole.values)) == {"later"}
+    part = part_behind(whole, np.array([variable is m.heater.rise for variable in whole.variables]))
+    assert broken_limits(part, part.values) == []
