@@ -192,9 +192,9 @@ def optimisation_error(problem: Problem, outcome: Outcome, deadline: float) -> S
         runaway = problem.variables[int(np.argmax(np.abs(outcome.values[problem.free])))]
         lead = "No solution was found" if problem.program.objective is None else "The objective is unbounded"
         return SolveError(f"{lead}: {described(runaway)} grows without limit.", variables=[runaway])
-    if outcome.status == "Maximum_WallTime_Exceeded":
-        return SolveError("The time limit was reached before an optimum was found.")
     sought = "a solution" if problem.program.objective is None else "an optimum"
+    if outcome.status == "Maximum_WallTime_Exceeded":
+        return SolveError(f"The time limit was reached before {sought} was found.")
     stop = f"IPOPT stopped without {sought}: {outcome.status.replace('_', ' ').lower()}."
     if outcome.status == UNCONFIRMED:
         stop = f"IPOPT stopped at a point that is not {sought} when it is checked at its own scale."
