@@ -1,11 +1,15 @@
 """The MED plant behind a turbine, with its pipelines to and from the sea."""
 
+from pyomo.core import Any as AnyIndex
+from pyomo.core import Constraint
+
 from ...costing import Costing
 from ...costing.equipment.power import MATA_TORRES_PIPELINES
 from ...framework.inputs import ModelInputs
 from ...framework.plant import PlantBlock
 from ...framework.standard_inputs import feed_state
 from ...properties.constants import ATMOSPHERE, WATER_DENSITY
+from ...properties.correlation import pyomo_unit
 from ...sections import MEDTrain, RankineCycle
 from ...sections.rankine.prices import machine_price
 from ...solver.operators import complementary
@@ -13,6 +17,7 @@ from ...unit_models import HydraulicTurbine, Mixer, Pipeline, Pump, Splitter, Va
 
 DESIGN = 0
 _INTAKE_SHARE = 0.6  # of the pipelines' price
+_MOST_PRESSURE = 2.099e7 * pyomo_unit("Pa")
 _MACHINES = ("intake_pump", "outfall_pump", "brine_turbine")
 
 
@@ -80,6 +85,11 @@ def _add_pipelines(fs: PlantBlock, x: ModelInputs, train: MEDTrain) -> None:
         fs.specify(pipe.gradient, x.pipe_gradient, [DESIGN])
     for name in _MACHINES:
         fs.specify(fs.component(name).efficiency, x.seawater_machine_efficiency)
+    meaning = "altitude and friction keep the pipelines below 210 bar, where the brine's properties end"
+    fs.pipelines_bear_pressure = rows = Constraint(AnyIndex, doc=meaning)
+    for t in fs.time:
+        rows["intake", t] = fs.intake_pipe.inlet.pressure[t] <= _MOST_PRESSURE
+        rows["outfall", t] = fs.outfall_pipe.outlet.pressure[t] <= _MOST_PRESSURE
     fs.specify(fs.intake_pipe.outlet.pressure, ATMOSPHERE)
     fs.specify(fs.brine_turbine.outlet.pressure, ATMOSPHERE)
     # The fall drives the turbine. Where friction takes more than the fall, a pump works instead.

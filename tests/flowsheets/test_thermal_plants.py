@@ -141,3 +141,8 @@ def test_bad_operating_days(text, cause, tmp_path):
     (tmp_path / "day.csv").write_text(text)
     with pytest.raises(InputError, match=cause):
         RankineMED(operating_day=tmp_path / "day.csv").solve()
+
+
+def test_a_climb_beyond_the_brines_properties_is_named():
+    with pytest.raises(SolveError, match="altitude and friction keep the pipelines below 210 bar"):
+        RankineMED(altitude=2500, effects=4).solve()
