@@ -238,7 +238,9 @@ def test_every_input_has_an_effect(name):
         metrics, warnings = observed(plant)
         used = plant._simulation().inputs.used
         keeps_model = set(plant._simulation().inputs.variables)
-        for key in sorted(waiting & used, key=lambda key: (key not in keeps_model, key)):
+        # Each try of a mineral's limit builds a model, and shows nothing unless the limit is passed.
+        slack = {key for key in waiting if key.startswith("max_si_") and key not in settings}
+        for key in sorted((waiting & used) - slack, key=lambda key: (key not in keeps_model, key)):
             changed, said = observed(plant.set(**{key: another(fields[key], plant.inputs[key])}))
             if said != warnings or changed != pytest.approx(metrics, rel=1e-7, abs=1e-10):
                 waiting.remove(key)
